@@ -158,7 +158,9 @@ def double_row(x: Any) -> Row:
 
     def peer(seed: int) -> Any:
         study = bootstrap_ci.Bootstrap(x, np.mean, use_jit=True)
-        return study.ci(0.9, side="two", method="double", nr_bootstrap_samples=1000, seed=seed)
+        # Two one-sided bounds, since its side="two" makes the two levels symmetric.
+        options = {"side": "one", "method": "double", "nr_bootstrap_samples": 1000}
+        return study.ci([0.05, 0.95], seed=seed, **options)
 
     name, peers = "double bootstrap of a mean, n = 32, 1,000 x 1,000", {"bootstrap-ci": peer}
     return Row(name, 2, ours, peers, rerun_error(ours), ("bootstrap-ci",))
