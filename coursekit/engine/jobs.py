@@ -24,7 +24,7 @@ Task = Callable[[range, np.random.Generator], Any]
 
 BLOCK_VALUES = 2**17  # a megabyte of floats, which stays in the processor's cache
 LOOP_BLOCK = 32  # few calls of a Python function, so that a slow one can be shared out
-SECONDS_WORTH_THREADS = 0.04  # below this, passing the GIL to and fro costs what threads gain
+SECONDS_WORTH_THREADS = 0.01  # below this, passing the GIL to and fro costs what threads gain
 SECONDS_WORTH_WORKERS = 2.0
 SECONDS_TO_WARM_UP = 0.1  # a function's first calls are slow for reasons of their own, like imports
 OWN_RANDOMNESS = (
@@ -147,10 +147,17 @@ class Job:
                     return
 
     def _on_threads(self, batches: list[range], cores: int) -> Iterator[Any]:
-        pool = ThreadPoolExecutor(cores)
+        """This thread works too. While it only waits, the system may put the rest on one core."""
+        pool, done_here = ThreadPoolExecutor(cores - 1), {}
         try:
-            for results in pool.map(self._compute, batches):
-                yield from results
+            futures = {k: pool.submit(self._compute, batch) for k, batch in enumerate(batches)}
+            untried = iter(range(len(batches)))
+            for k in range(len(batches)):
+                while not futures[k].done() and (j := next(untried, None)) is not None:
+                    if j >= k and futures[j].cancel():  # so no other thread had begun it
+                        done_here[j] = self._compute(batches[j])
+                future = futures.pop(k)
+                yield from done_here.pop(k) if future.cancelled() else future.result()
         finally:
             pool.shutdown(cancel_futures=True)
 

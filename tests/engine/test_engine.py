@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -82,3 +83,19 @@ def test_importing_loads_neither_pyplot_nor_jupyter():
     code = "import sys, coursekit; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"matplotlib", "IPython", "ipywidgets", "nbformat", "sklearn"} & set(loaded)
+
+
+def test_threads_hand_over_blocks_in_order_and_pass_on_errors(eager):
+    def uneven(span, rng):
+        time.sleep(rng.random() / 1000)
+        return np.array(span)
+
+    job = engine.Job(uneven, 200, 3, engine.root_seed(1), threads=True)
+    for n_jobs in (2, 5):
+        seen = []
+        job.feed(lambda span, block, seen=seen: seen.extend(block), n_jobs)
+        assert seen == list(range(200))
+    for bad in (5, 20, 39):
+        failing = replace(job, task=lambda span, _, bad=bad: np.array([1 // (span[0] - 3 * bad)]))
+        with pytest.raises(ZeroDivisionError):
+            failing.run(2)
