@@ -11,6 +11,7 @@ from coursekit.options import Array
 from coursekit.schemes.scheme import Pool
 
 MEANS, SQUARES, PRODUCTS = 1, 2, 3  # how much of the moments a statistic needs
+LONG_RESAMPLE = 500
 
 
 class Moments(NamedTuple):
@@ -65,7 +66,9 @@ class PoolSampler:
         if self.is_uneven:
             self.table = np.vstack([self.table, pool.rows_each])
         self.tally = tally(self.table, self.table.shape[1])
-        self.values_each = 8 * len(self.tally.counts) if self.tally else pool.draws
+        # Threads wait while a block is set up, so long resamples get blocks of twice the size.
+        values = pool.draws // 2 if pool.draws > LONG_RESAMPLE else pool.draws
+        self.values_each = 8 * len(self.tally.counts) if self.tally else values
 
     def __call__(self, count: int, rng: np.random.Generator) -> tuple[Any, Array]:
         if self.tally:
