@@ -42,7 +42,7 @@ def leave_out(
         if units is not None:
             every_row = np.concatenate(quick)
             quick = [every_row[np.concatenate(sets)] for sets in units]
-        return [values[:, None] for values in quick]
+        return [values.reshape(len(values), -1) for values in quick]
     rng = stream(child_seed(seed or Seed(0), 2**31))
 
     def without(sets: Any) -> Array:

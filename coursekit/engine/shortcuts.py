@@ -103,9 +103,10 @@ class Quantile(Shortcut):
 
         def without_each(ranks: list[int]) -> list[Array]:
             # Leaving out a value at or below the k-th smallest moves the next one into its place.
-            return [np.where(x <= ordered[k - 1], ordered[k], ordered[k - 1]) for k in ranks]
+            pairs = [(ordered[..., k - 1, None], ordered[..., k, None]) for k in ranks]
+            return [np.where(x <= kth, following, kth) for kth, following in pairs]
 
-        return [self._between(len(x) - 1, without_each)]
+        return [self._between(x.shape[-1] - 1, without_each)]
 
     def sampler(self, data: Data, pools: Sequence[Pool]) -> Sampler | None:
         if len(pools) > 1 or not pools[0].is_rows:
@@ -204,6 +205,8 @@ QUANTILES = [(np.quantile, 1), (np.nanquantile, 1), (np.percentile, 100), (np.na
 
 
 def shortcut_for(function: object) -> Shortcut | None:
+    if isinstance(function, Shortcut):
+        return function
     if isinstance(function, partial) and not function.args:
         options = {"method": "linear", **function.keywords}
         is_plain = set(options) == {"method", "q"} and options["method"] == "linear"

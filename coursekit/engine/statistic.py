@@ -8,7 +8,7 @@ import numpy as np
 
 from coursekit.engine.draws import Tally, tally
 from coursekit.engine.jobs import BLOCK_VALUES
-from coursekit.engine.shortcuts import shortcut_for
+from coursekit.engine.shortcuts import Shortcut, shortcut_for
 from coursekit.inputs import ties
 from coursekit.inputs.forms import silence
 from coursekit.inputs.functions import Function, takes_axis
@@ -25,7 +25,8 @@ class Statistic:
         self.function, self.name, self.data = function, name, data
         self.layout = Layout.of(value)
         self.estimate: Array = self.layout.flatten(value)
-        self.shortcut = shortcut_for(function) if data.is_vectors else None
+        fits = data.is_vectors or isinstance(function, Shortcut)
+        self.shortcut = shortcut_for(function) if fits else None
         self.failures: list[Exception] = []  # the first that a resample raised
 
     def __call__(self, *parts: Any) -> Any:

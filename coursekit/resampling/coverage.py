@@ -73,13 +73,14 @@ def coverage(
     chosen = read_methods(methods, check_scheme(scheme), se, n_inner)
     how: dict[str, Any] = {"paired": paired, "scheme": scheme, "missing": missing}
 
-    def simulate(rng: np.random.Generator, seed: Seed) -> list[tuple[float, float]]:
-        sample = population(n, rng)
-        b = bootstrap(sample, statistic, n_resamples=n_resamples, rng=seed, **how)
-        require_scalar(b.name, b.estimate, "A coverage study")
+    def analyse(sample: Any, function: Function, seed: Seed) -> list[tuple[float, float]]:
+        b = bootstrap(sample, function, n_resamples=n_resamples, rng=seed, **how)
+        if function is statistic:  # and not the engine's, which takes many samples at once
+            require_scalar(b.name, b.estimate, "A coverage study")
         return [b.interval(method, level, **options) for method, options in chosen.items()]
 
-    low, high = study.run(simulate)  # a row for each simulation, and a column for each method
+    # Each sample is population(n, rng). It has a row here, and each method has a column.
+    low, high = study.run(analyse, statistic, scheme, chosen, n_resamples)
 
     covered = ((low <= truth) & (truth <= high)).mean(axis=0)
     columns = {
