@@ -183,7 +183,7 @@ def constant_sample_notes(data: Data) -> list[str]:
 
 def _constant_group_notes(s: Statistic, theta_star: Array) -> list[str]:
     """The same, where the arms are groups in one long table."""
-    if s.shortcut or len(s.data.sizes) > 1:
+    if s.shortcut or len(s.data.sizes) > 1 or (s.data.is_vectors and len(s.data.parts) == 1):
         return []
     se = theta_star.std(axis=0)
     few = [(c, *_levels(c)) for c in islice(s.data.columns(), MOST_COLUMNS)]

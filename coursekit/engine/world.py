@@ -119,7 +119,7 @@ class World:
             return None
         if self.has_blocks:
             # Each call of a function such as SciPy's costs a millisecond, so make fewer.
-            values_each = rows if s.shortcut else rows // 8 + 1
+            values_each = rows if s.shortcut else rows // 4 + 1
             return (lambda count, rng: on_blocks(*self.blocks(count, rng))), values_each
         if not self.scheme.has_pools and s.shortcut:  # a user's simulation is not safe on threads
             return None
