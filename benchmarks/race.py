@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-ROUNDS, SECONDS_FOR_EACH = 7, 5  # a slow contender gets fewer rounds, and at least one
+ROUNDS, SECONDS_FOR_EACH = 21, 5  # a slow contender gets fewer rounds, and at least one
 Z = 5  # hundreds of comparisons are made
 Run = Callable[[int], Any]  # from a seed to the answer
 HEADER = """\
