@@ -1,4 +1,4 @@
-"""The solutions as sources for the real nbgrader: `pip install -e ".[nbgrader]"` to run this."""
+"""The solutions as sources for the real nbgrader. Most of this needs the `nbgrader` extra."""
 
 import os
 import re
@@ -6,6 +6,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import sysconfig
 
 import nbformat
 import pytest
@@ -14,15 +15,21 @@ from coursekit.course.problems import problem_sets
 from scripts.homework_cells import SOLUTION, role
 from scripts.make_exercises import ROOT
 
-api = pytest.importorskip("nbgrader.api")
-
 SETS = problem_sets()
 GRADED = SETS[3]
+PAGE = (ROOT / "docs" / "nbgrader.md").read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="module")
+def api():
+    return pytest.importorskip("nbgrader.api")
 
 
 def nbgrader(course, *arguments):
     command = [sys.executable, "-m", "nbgrader", *arguments, "--CourseDirectory.course_id=course"]
-    private = {"JUPYTER_CONFIG_DIR": str(course / "settings")}
+    # nbgrader starts alembic by name, and the environment may not be activated.
+    path = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
+    private = {"JUPYTER_CONFIG_DIR": str(course / "settings"), "PATH": path}
     done = subprocess.run(
         command, cwd=course, env=os.environ | private, capture_output=True, text=True
     )
@@ -31,7 +38,7 @@ def nbgrader(course, *arguments):
 
 
 @pytest.fixture(scope="module")
-def course(tmp_path_factory):
+def course(api, tmp_path_factory):
     """Each set is an assignment, and all have been generated."""
     course = tmp_path_factory.mktemp("course")
     for each in SETS.values():
@@ -46,7 +53,7 @@ def read(course, stage, problem_set):
 
 
 @pytest.mark.parametrize("problem_set", SETS.values(), ids=lambda each: each.name)
-def test_the_release_has_the_points_and_none_of_the_answers(course, problem_set):
+def test_the_release_has_the_points_and_none_of_the_answers(api, course, problem_set):
     source, release = (read(course, stage, problem_set) for stage in ("source", "release"))
     for original, released in zip(source.cells, release.cells, strict=True):
         assert not released.get("outputs")
@@ -61,12 +68,13 @@ def test_the_release_has_the_points_and_none_of_the_answers(course, problem_set)
     assert possible == sum(problem.points for problem in problem_set.problems)
 
 
-def test_the_solution_gets_full_marks_and_the_blank_gets_none(course):
+def test_the_solution_gets_full_marks_and_the_blank_gets_none(api, course):
     blank, solved, one_wrong = (read(course, "release", GRADED) for _ in range(3))
     for place, cell in enumerate(read(course, "source", GRADED).cells):
         if role(cell) == "answer":
             solved.cells[place].source = cell.source
-            one_wrong.cells[place].source = cell.source.replace("ranges.std()", "ranges.var()")
+            one_wrong.cells[place].source = cell.source.replace("np.std(ranges)", "np.var(ranges)")
+    assert one_wrong != solved
     for student, notebook in {"blank": blank, "solved": solved, "one_wrong": one_wrong}.items():
         folder = course / "submitted" / student / GRADED.name
         folder.mkdir(parents=True)
@@ -82,13 +90,24 @@ def test_the_solution_gets_full_marks_and_the_blank_gets_none(course):
     assert waiting == sum(problem.points for problem in GRADED.problems if problem.written)
 
 
-def test_the_documented_steps_fail_a_blank_sheet_and_keep_the_mark_schemes_back(tmp_path):
-    page = (ROOT / "docs" / "nbgrader.md").read_text(encoding="utf-8")
-    (tmp_path / "nbgrader_config.py").write_text(re.search(r"```python(.*?)```", page, re.S)[1])
-    copy = shlex.split(re.search(r"jupyter (nbconvert .*)", page.replace("\\\n", ""))[1])
+def copy_as_documented(course):
+    copy = shlex.split(re.search(r"jupyter (nbconvert .*)", PAGE.replace("\\\n", ""))[1])
     copy[1] = copy[1].replace("PATH", str(ROOT))
-    subprocess.run([sys.executable, "-m", *copy], cwd=tmp_path, check=True, capture_output=True)
-    (source,) = tmp_path.glob("source/set03/*.ipynb")
-    assert "explanation" not in map(role, nbformat.read(source, 4).cells)
+    subprocess.run([sys.executable, "-m", *copy], cwd=course, check=True, capture_output=True)
+    (source,) = course.glob("source/set03/*.ipynb")
+    return source
+
+
+def test_the_documented_copy_leaves_out_the_mark_schemes_and_nothing_else(tmp_path):
+    source = copy_as_documented(tmp_path)
+    original = nbformat.read(ROOT / "solutions" / source.name, 4).cells
+    kept = [cell.id for cell in original if role(cell) != "explanation"]
+    assert len(kept) < len(original)
+    assert [cell.id for cell in nbformat.read(source, 4).cells] == kept
+
+
+def test_the_documented_steps_fail_a_blank_sheet(api, tmp_path):
+    (tmp_path / "nbgrader_config.py").write_text(re.search(r"```python(.*?)```", PAGE, re.S)[1])
+    source = copy_as_documented(tmp_path)
     nbgrader(tmp_path, "generate_assignment", "set03")
     assert "VALIDATION FAILED" in nbgrader(tmp_path, "validate", f"release/set03/{source.name}")
