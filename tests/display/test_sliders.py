@@ -4,7 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from IPython.core.interactiveshell import InteractiveShell
-from ipywidgets.widgets.widget import _instances
+from ipywidgets import widget_serialization
 
 from coursekit.display.sliders import WIDGET, explore
 
@@ -37,7 +37,8 @@ def test_a_move_redraws_the_live_picture_and_leaves_the_still(published):
     assert png.startswith(b"\x89PNG")
     assert still["data"]["text/plain"] == "<Figure: 5 points, slope 0.3>"
 
-    n, _, live, _ = _instances[panel["data"][WIDGET]["model_id"]].children
+    reference = "IPY_MODEL_" + panel["data"][WIDGET]["model_id"]
+    n, _, live, _ = widget_serialization["from_json"](reference, None).children
     n.index = 2
     assert drawn[-1] == (9, pytest.approx(0.3))
     assert bytes(live.value) != png

@@ -98,6 +98,10 @@ def test_schools():
     assert lengths[1] / lengths[0] == pytest.approx(1.61, abs=0.02)
 
 
+def squared_error(ranking, truth):
+    return ((ranking.distribution().to_numpy() - truth) ** 2).sum()
+
+
 def assert_mean(values, reference, reference_count):
     error = np.std(values, ddof=1) * np.sqrt(1 / len(values) + 1 / reference_count)
     assert abs(np.mean(values) - float(reference)) < 3 * error + 0.5 * 10.0 ** (2 - len(reference))
@@ -108,7 +112,7 @@ def test_figure_2():
     tables = [rng.normal(np.repeat([1, 0], 5), size=(1000, 10)) for _ in range(60)]
     for m, reference in [(1000, "1.1"), (300, "0.4")]:
         runs = (ck.rank_bootstrap(t, m=m, n_resamples=500, rng=rng) for t in tables)
-        assert_mean([((r.distribution() - truth) ** 2).sum(axis=None) for r in runs], reference, 60)
+        assert_mean([squared_error(r, truth) for r in runs], reference, 60)
 
 
 def test_figure_4():
@@ -137,7 +141,7 @@ def test_figure_7(rho, references):
         runs = (
             ck.rank_bootstrap(t, components=components, n_resamples=1000, rng=rng) for t in tables
         )
-        assert_mean([((r.distribution() - truth) ** 2).sum(axis=None) for r in runs], reference, 12)
+        assert_mean([squared_error(r, truth) for r in runs], reference, 12)
 
 
 def test_generalized_correlation():
